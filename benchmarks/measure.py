@@ -50,11 +50,14 @@ def listed_runs() -> Iterator[tuple[str, list[str]]]:
 
 
 def measure(name: str, overrides: list[str], work: Path) -> Record | None:
-    """Run the command in this process. Return None if it fails."""
+    """Run the command in this process. Return None if it fails, and exit if it is interrupted."""
     folder = work / "runs" / name
     places = [f"output_dir='{folder}'", f"cache_dir='{work / 'cache'}'"]
     started = time.process_time()
-    if mieeg_bench([*map(os.path.expandvars, overrides), *UNRECORDED, *places]):
+    status = mieeg_bench([*map(os.path.expandvars, overrides), *UNRECORDED, *places])
+    if status > 128:  # The command's status after a signal
+        sys.exit(status)
+    if status:
         return None
     seconds = time.process_time() - started
     (run,) = map(read_result, find_runs(folder))

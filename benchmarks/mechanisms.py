@@ -174,7 +174,7 @@ def measure_fold(plan: ModelPlan, index: int, ablations: dict[str, Ablation]) ->
     with patch.object(trainer, "train", train_and_measure):
         decoder: Any = fit_and_predict(task, FitControl(task.seed))[0]
 
-    inputs = Inputs(task.test.x, task.test.sessions, decoder.steps, decoder.network_factory)
+    inputs = Inputs(task.test.x, task.test.sessions, decoder.steps, decoder.network_factory.shape)
     x, network = inputs[torch.arange(len(inputs))][0], decoder.network.eval()
     branches = {}
     with torch.no_grad():

@@ -1,0 +1,52 @@
+"""The scripts that measure the manual's figures still work with the package."""
+
+import signal
+
+import pytest
+
+from benchmarks import measure, mechanisms
+
+
+def measure_two_runs(status, folder, monkeypatch):
+    """Return the script's exit status and the commands that it began, if each ends in `status`."""
+    commands = []
+    monkeypatch.setattr(measure, "mieeg_bench", lambda command: commands.append(command) or status)
+    monkeypatch.setenv("MIEEG_TEST_DATA", str(folder))
+    arguments = ["--results", str(folder), "tsff_3/csp", "tsff_3/fbcsp"]
+    monkeypatch.setattr("sys.argv", ["measure", *arguments])
+    try:
+        return measure.main(), commands
+    except SystemExit as stop:
+        return stop.code, commands
+
+
+def test_measuring_goes_on_after_a_failed_run(tmp_path, monkeypatch, capsys):
+    status, commands = measure_two_runs(1, tmp_path, monkeypatch)
+    assert (status, len(commands)) == (1, 2)
+    assert "These runs failed: tsff_3/csp, tsff_3/fbcsp" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_measuring_ends_at_an_interruption(number, tmp_path, monkeypatch):
+    status, commands = measure_two_runs(128 + number, tmp_path, monkeypatch)
+    assert (status, len(commands)) == (128 + number, 1)
+
+
+@pytest.mark.slow
+def test_the_mechanisms_of_a_trained_network_are_measured(real_eeg):
+    def doubled(network, x):
+        return 2 * mechanisms.logits_of(network, x)
+
+    ablations = {"nothing": mechanisms.logits_of, "doubled": doubled}
+    case = mechanisms.Case("model=maan dataset.subjects=[4] trainer.max_epochs=2", ablations)
+    (fold,) = mechanisms.measure(case, real_eeg)["folds"]
+
+    assert fold["n_test"] == 160  # session 3
+    assert fold["branches"] == {
+        "nothing": {"logit_change": 0, "accuracy_without": fold["accuracy"]},
+        "doubled": {"logit_change": 1, "accuracy_without": fold["accuracy"]},
+    }
+    for when in ("start", "end"):
+        shares = fold["gradient_shares"][when]
+        assert shares.keys() == {"loss", "domain"}
+        assert min(shares.values()) > 0.01
