@@ -99,26 +99,32 @@ class Case:
 
 ENCODERS = {"local encoder": without_local_encoder, "global encoders": without_global_encoders}
 DG_NET = "model=dg_net scenario=cross_subject dataset.subjects=[4,5,7]"
+GCN = "model=gcn_transfer dataset.subjects=[4] model.pretrain=false"
 CASES = {
     "lgct": Case("model=lgct dataset.subjects=[1,5]", ENCODERS, n_folds=2),
     "lgct_paper": Case(
-        "model=lgct dataset.subjects=[4] trainer=paper trainer.max_epochs=4", ENCODERS
+        "model=lgct dataset.subjects=[4] trainer=paper trainer.max_epochs=60", ENCODERS
     ),
     "dg_net": Case(DG_NET, {"aligned half": without_aligned_half}),
     "dg_net_paper": Case(
-        f"{DG_NET} trainer=paper trainer.max_epochs=1 model.stage2_epochs=0",
+        f"{DG_NET} trainer=paper trainer.max_epochs=8 model.stage2_epochs=0",
         {"aligned half": without_aligned_half},
     ),
     "spdnet": Case("model=spdnet dataset.subjects=[4]", {"BiMap": without_bimap}),
     "spdnet_paper": Case(
-        "model=spdnet dataset.subjects=[4] trainer=paper trainer.max_epochs=40",
-        {"BiMap": without_bimap},
+        "model=spdnet dataset.subjects=[4] trainer=paper", {"BiMap": without_bimap}
     ),
-    "gcn_transfer": Case(
-        "model=gcn_transfer dataset.subjects=[4] model.pretrain=false", {"edges": without_edges}
+    "gcn_transfer": Case(GCN, {"edges": without_edges}),
+    "gcn_transfer_paper": Case(
+        f"{GCN} trainer=paper trainer.max_epochs=60", {"edges": without_edges}
     ),
     "maan": Case("model=maan dataset.subjects=[4]"),
+    "maan_paper": Case("model=maan dataset.subjects=[4] trainer=paper"),
     "tsff_net": Case("model=tsff_net dataset.subjects=[4]", {"image": without_image}),
+    "tsff_net_paper": Case(
+        "model=tsff_net dataset.subjects=[4] trainer=paper trainer.max_epochs=60",
+        {"image": without_image},
+    ),
 }
 
 
@@ -223,7 +229,8 @@ def main() -> None:
         results[name] = {"command": command, **measure(CASES[name], Path(data))}
         print(name, json.dumps(results[name]["folds"]), flush=True)
         RESULTS.parent.mkdir(exist_ok=True)
-        RESULTS.write_text(json.dumps(results, indent=1) + "\n")
+        in_order = {name: results[name] for name in CASES if name in results}
+        RESULTS.write_text(json.dumps(in_order, indent=1) + "\n")
 
 
 if __name__ == "__main__":
