@@ -1,10 +1,12 @@
-"""The scripts that measure the manual's figures still work with the package."""
+"""The scripts that measure the figures of the manual, and what they have measured."""
 
 import signal
 
 import pytest
 
 from benchmarks import measure, mechanisms
+from benchmarks.records import read_group
+from mieeg_bench.config.groups import options
 
 
 def measure_two_runs(status, folder, monkeypatch):
@@ -50,3 +52,9 @@ def test_the_mechanisms_of_a_trained_network_are_measured(real_eeg):
         shares = fold["gradient_shares"][when]
         assert shares.keys() == {"loss", "domain"}
         assert min(shares.values()) > 0.01
+
+
+def test_the_leaderboard_has_every_model_that_needs_no_extra():
+    models = options("model").items()
+    plain = {name for name, file in models if "needs the extra" not in file.read_text("utf-8")}
+    assert read_group("leaderboard").keys() == plain

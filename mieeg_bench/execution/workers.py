@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from typing import Any, TypeVar
@@ -24,6 +25,9 @@ class Worker:
 
     def __init__(self, environment: Mapping[str, str]) -> None:
         self.environment = environment
+        # After a call, loky renews a process that has grown by 300 MB, as one does in training a
+        # network. No call is lost, so its warning of a memory leak would only alarm the user.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         with hangup_deferred():  # joblib starts helper processes here, and the worker in `submit`.
             self._pool = ProcessPoolExecutor(
                 max_workers=1,
