@@ -8,3 +8,4 @@ runs:
   csp_window: model=csp dataset.window=[0.5,2.5]
   csp_session: model=csp dataset.sessions=[3,4,5]
   csp_both: model=csp dataset.window=[0.5,2.5] dataset.sessions=[3,4,5]
+  wasf_convnet_unfiltered: experiment=tsff_3 model=wasf_convnet preprocessing.bandpass=null
