@@ -114,6 +114,7 @@ def test_the_page_of_benchmarks_is_current():
         "maan_3/maan",
         "maan_3/eegnet",
         "maan_3/fbcsp",
+        "tsff_3/lmda_net",
     ],
 )
 def test_the_readmes_scores_are_current(runs):
