@@ -55,7 +55,7 @@ def measure(name: str, overrides: list[str], work: Path) -> Record | None:
     places = [f"output_dir='{folder}'", f"cache_dir='{work / 'cache'}'"]
     started = time.process_time()
     status = mieeg_bench([*map(os.path.expandvars, overrides), *UNRECORDED, *places])
-    if status > 128:  # The command's status after a signal
+    if status > 128:  # After a signal, the status is 128 plus its number.
         sys.exit(status)
     if status:
         return None
